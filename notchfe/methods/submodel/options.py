@@ -139,7 +139,11 @@ class BuildOptions(shared.ReportOutputs, ReadOptions):
     ] = None
     attached: Annotated[
         Vector | None,
-        Option("For shells: a point in the plate that ends at the weld.", "X,Y,Z", otherwise="the thinner plate"),
+        Option(
+            "For shells: a point in the plate that ends at the weld, or an element set that holds that plate.",
+            "X,Y,Z|SET",
+            otherwise="the thinner plate",
+        ),
     ] = None
     bevel: Annotated[
         float | None,

@@ -5,29 +5,68 @@ from dataclasses import replace
 import numpy as np
 
 from notchfe.methods.submodel.curved.path import WeldPath
+from notchfe.methods.submodel.editing.model import GlobalDeck
+from notchfe.methods.submodel.options import Vector
 from notchfe.methods.submodel.shells.drawing import Arm
 from notchfe.methods.submodel.shells.lines import ShellEdges, WeldLine
 from notchfe.methods.submodel.shells.plates import Plates
+from notchfe.methods.submodel.source import point_of, written
 from notchfe.numerics.arrays import Floats, Ints
 from notchfe.numerics.vectors import norm, unit
 from notchfe.runtime.errors import InputError
+from notchfe.runtime.notes import Notes
 
 MOST_TWIST = 5.0
 """Degrees by which the angle between two plates may change along the region."""
 LEAST_ANGLE = 40.0
 
 
-def attached_arms(line: WeldLine, inward: Floats, toward: Floats | None) -> tuple[list[int], str]:
-    """The arms that end at the weld, and the reason if that had to be guessed. `toward` points into one of them."""
+def attached_arms(line: WeldLine, inward: Floats, named: int | None) -> tuple[list[int], str]:
+    """The arms that end at the weld, and the reason if that had to be guessed. `named` is one of them."""
     facing, thicknesses = inward @ inward.T, np.array(line.thicknesses)
     if line.kind == "butt":
         return [1], ""
     if line.kind == "T":
         return [int(facing.min(axis=1).argmax())], ""
-    first, why = int((inward @ toward).argmax()) if toward is not None else int(thicknesses.argmin()), ""
-    if toward is None:
+    first, why = int(thicknesses.argmin()) if named is None else named, ""
+    if named is None:
         why = "it is the thinner plate" if np.ptp(thicknesses) > 1e-3 * thicknesses.min() else "it is first in the deck"
     return [first] if line.kind == "corner" else [first, int(facing[first].argmin())], why
+
+
+def named_arm(
+    deck: GlobalDeck, plates: Plates, line: WeldLine, edge: int, inward: Floats, given: Vector, notes: Notes
+) -> int | None:
+    """The arm that --attached means at an `edge` of the line: by a point in it, or by a set that holds its shells."""
+    middle, elements = line.points[2 * edge + 1], plates.elements[line.shells[edge]]
+    if isinstance(given, str) and "," not in given:
+        scopes = (
+            each for each in ("", deck.mesh.elements.instance(int(elements[0]))) if deck.is_set("ELSET", given, each)
+        )
+        if (scope := next(scopes, None)) is None:
+            raise InputError(f"{deck.path} has no element set {given}. Give --attached a set of shells, or X,Y,Z.")
+        if line.kind in ("T", "butt"):  # One set may serve all the joints of --worst, and these leave no choice.
+            return None
+        held = np.flatnonzero(np.isin(elements, deck.find("ELSET", given, scope)))
+        if not len(held) or (inward[held] @ inward[held[0]])[1:].max(initial=-1) > -0.9:
+            raise InputError(
+                f"At {written(middle)}, the set {given} holds {len(held)} of the {len(elements)} plates, so it does "
+                "not tell which one ends at the weld. Give --attached another set, or a point in that plate."
+            )
+        return int(held[0])
+    toward = point_of("--attached", given, (3,)) - middle
+    arm, along = int((inward @ toward).argmax()), unit(line.points[2 * edge + 2] - line.points[2 * edge])
+    if line.kind == "T" and arm != attached_arms(line, inward, None)[0][0]:
+        raise InputError("--attached lies in the plate that runs through this T-joint. Leave it out.")
+    off_plate = abs(toward @ np.cross(along, inward[arm])) - line.thicknesses[arm]
+    if line.kind in ("corner", "cruciform") and off_plate > 0.3 * inward[arm] @ toward:
+        place = written((middle + 4 * line.thicknesses[arm] * inward[arm]).round(9))
+        notes.warn(
+            "attached-off-plate",
+            f"--attached lies in no plate of this joint, so the one at {place} is taken to end at the weld. Check the "
+            "picture of the section. For several joints, give --attached the name of an element set.",
+        )
+    return arm
 
 
 def path_of(edges: ShellEdges, line: WeldLine, attached: list[int], root: Floats, curved: bool, mm: float) -> WeldPath:

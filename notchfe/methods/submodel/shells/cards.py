@@ -14,6 +14,7 @@ from notchfe.methods.submodel.embedding.skin import Skin, skin_of
 from notchfe.methods.submodel.geometry.elements import CUT_SET
 from notchfe.methods.submodel.geometry.outline import Outline
 from notchfe.methods.submodel.shells import joining
+from notchfe.methods.submodel.shells.knots import open_knots
 from notchfe.methods.submodel.shells.loads import ShellLoad, ShellUses, freedoms
 from notchfe.methods.submodel.shells.metals import material_cards, stronger
 from notchfe.methods.submodel.shells.region import ShellRegion, ShellSite
@@ -50,7 +51,7 @@ class JointCards:
         for name, elements in self.solid.mesh.element_sets.items():
             cards.add_set("ELSET", OURS + name, numbering.elements[elements], "")
         if solver == "calculix":
-            joins = joining.ties(site, numbering, self.joins, self.prefix)
+            joins = [*joining.ties(site, numbering, self.joins, self.prefix), *open_knots(site, self.region, cards)]
         else:
             joins = joining.coupling(site, numbering, self.joins, self.skin, self.prefix)
         cards.add_cards("" if solver == "calculix" else sections, numbering.instance)
@@ -62,7 +63,7 @@ class JointCards:
         solid, mesh, old = self.solid, self.solid.mesh, len(self.deck.mesh.nodes)
         count, none = len(mesh.nodes), np.zeros(0, dtype=np.int64)
         removed = np.sort(self.site.plates.elements[np.concatenate([each.shells for each in self.region.cavities])])
-        ties = sparse_rows(solid.tied, old + solid.leaders, solid.weights, (count, old + count))
+        ties = sparse_rows(solid.ties.nodes, old + solid.ties.leaders, solid.ties.weights, (count, old + count))
         cut = np.isin(np.arange(count), np.concatenate([none, *(join.nodes for join in self.joins if join.far)]))
         origins = sparse_rows(none, none[:, None], np.zeros((0, 1)), (count, old))
         return Insert(mesh, removed, np.full(count, -1), ties, cut, origins, none, self.skin, none, none > 0)

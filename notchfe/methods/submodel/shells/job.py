@@ -12,7 +12,7 @@ from notchfe.methods.submodel.editing.steps import edit_steps
 from notchfe.methods.submodel.embedding.embed import EmbeddedJob, set_names
 from notchfe.methods.submodel.geometry.elements import CUT_SET, NOTCH_SET
 from notchfe.methods.submodel.options import BuildOptions
-from notchfe.methods.submodel.shells.arms import arms_of, attached_arms, path_of
+from notchfe.methods.submodel.shells.arms import arms_of, attached_arms, named_arm, path_of
 from notchfe.methods.submodel.shells.cards import JointCards
 from notchfe.methods.submodel.shells.drawing import WeldSizes, draw
 from notchfe.methods.submodel.shells.joint import BuiltJoint
@@ -72,8 +72,8 @@ def embed_joint(
     attached = [int(column) for column, arm in zip(site.columns, site.joint.arms, strict=True) if arm.attached]
     arms_of(site.plates, site.edges, site.line, site.path, attached, region.stretch)  # One section must fit all of it.
     section = round_section(site.joint, options.radius, options.divisions)
-    solid = sweep(section, site.path, region.stations, region.cavities)
-    solid = replace(solid, mesh=replace(solid.mesh, element_sets=_notch_sets(section, region, solid)))
+    solid = sweep(section, site.path, region.stations, region.assessed, region.cavities)
+    solid = replace(solid, mesh=replace(solid.mesh, element_sets=_notch_sets(section, solid)))
     _note_region(site, region, options, solver, notes)
 
     cards = JointCards(site, region, section, solid)
@@ -144,10 +144,8 @@ def _site(deck: GlobalDeck, options: BuildOptions, root: Floats, mm: float, note
         )
     edge = min(int(line.nearest(root)[1]), len(line.rows) - 1)
     inward, middle = edges.inward[line.rows[edge]], line.points[2 * edge + 1]
-    toward = None if options.attached is None else point_of("--attached", options.attached, (3,)) - middle
-    attached, why = attached_arms(line, inward, toward)
-    if toward is not None and line.kind == "T" and (inward @ toward).argmax() != attached[0]:
-        raise InputError("--attached lies in the plate that runs through this T-joint. Leave it out.")
+    named = None if options.attached is None else named_arm(deck, plates, line, edge, inward, options.attached, notes)
+    attached, why = attached_arms(line, inward, named)
     if why:
         point = middle + 4 * line.thicknesses[attached[0]] * inward[attached[0]]
         notes.infer("Attached plate", f"the one at {written(point.round(9))}", f"{why}; --attached names another")
@@ -177,8 +175,8 @@ def _site(deck: GlobalDeck, options: BuildOptions, root: Floats, mm: float, note
     return ShellSite(deck, plates, edges, line, path, joint, columns)
 
 
-def _notch_sets(section: RoundedSection, region: ShellRegion, solid: SolidJoint) -> dict[str, Ints]:
-    members = solid.on_notch[region.assessed[solid.layers[solid.on_notch]]]
+def _notch_sets(section: RoundedSection, solid: SolidJoint) -> dict[str, Ints]:
+    members = solid.mesh.element_sets[NOTCH_SET]
     centres, notches = solid.centres[members], section.mesh.notches
     which = np.argmin([norm(centres[:, None] - each.arc).min(axis=1) for each in notches], axis=0)
     sets = {f"{NOTCH_SET}_{n + 1}": members[which == n] for n in range(len(notches)) if len(notches) > 1}

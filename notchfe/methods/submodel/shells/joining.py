@@ -18,9 +18,6 @@ from notchfe.methods.submodel.shells.sweep import SolidJoint
 from notchfe.numerics.arrays import Bools, Floats, Ints
 from notchfe.numerics.vectors import norm
 
-_CLEAR = 3.0
-"""In radii. Nodes this near to a notch are not tied, since the solver moves a node onto the face that it is tied to."""
-
 
 @dataclass(frozen=True, eq=False)
 class Junction:
@@ -38,9 +35,7 @@ def junctions(site: ShellSite, region: ShellRegion, section: RoundedSection, sol
     """One for each wall that has shells beyond it. No node is in two."""
     arms, flat = site.joint.arms, solid.flat
     free = np.ones(len(flat), dtype=bool)
-    free[solid.tied] = False
-    for rings in section.mesh.notches:
-        free &= norm(flat - rings.centre) > _CLEAR * rings.radius
+    free[solid.ties.nodes] = False
     owners, found = section.owners(flat), []
     for wall_index in (2, 0, 1) if solid.at_end.any() else (2,):
         for index, (arm, cavity) in enumerate(zip(arms, region.cavities, strict=True)):

@@ -21,6 +21,7 @@ LENGTH = 32.0
 MARGIN = 2.0
 """In thicknesses. This near to an end that is held shut, a notch is not assessed."""
 _LAYER = 8.0
+_END_LAYER = 3.0
 _SHARES = (1.0, 0.6, 0.3, 0.0)
 
 
@@ -119,7 +120,7 @@ def _region(
 
     if layers is None and not shut and not ring and np.ptp(ends) < 2 * thinnest and not path.curvature(z).any():
         layers = 1 if len(taken.supports) else None  # A slice between two planes of symmetry.
-    stations = path.stations(ends, _LAYER * thinnest, layers)
+    stations = _stations(path, ends, shut, thinnest, layers)
     away = np.abs((stations[1:] + stations[:-1])[:, None] / 2 - shut).min(axis=1, initial=np.inf)
     assessed = (away > MARGIN * thinnest) & (away > 0.51 * np.diff(stations))
     if not assessed.any():
@@ -129,3 +130,14 @@ def _region(
             "--length, or model this joint in solid elements."
         )
     return ShellRegion(np.arange(first, last), cavities, taken, stations, assessed)
+
+
+def _stations(
+    path: WeldPath, ends: tuple[float, float], shut: list[float], thinnest: float, layers: int | None
+) -> Floats:
+    """The layers grow from the root, but the one at an end that is `shut` is short, since it is not assessed."""
+    first, last = (end + sign * _END_LAYER * thinnest * (end in shut) for end, sign in zip(ends, (1, -1), strict=True))
+    if layers or last - first < _LAYER * thinnest:
+        return path.stations(ends, _LAYER * thinnest, layers)
+    inner = path.stations((first, last), _LAYER * thinnest, None)
+    return np.concatenate([ends[:1], inner[int(first == ends[0]) : len(inner) - (last == ends[1])], ends[1:]])

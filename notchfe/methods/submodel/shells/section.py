@@ -21,6 +21,8 @@ FINE_ANGLE = 100.0
 """Degrees each way from the tip of a keyhole. Behind that, next to the slit, the metal is hardly strained."""
 _LONGEST = 0.3
 """In radii: the length of the elements there."""
+_COARSE, _COARSE_TIP = 1.5, 0.4
+"""The elements of the sharp section and those at its corners, over the largest of the notched section."""
 _GAP = 1e-3
 
 
@@ -30,6 +32,8 @@ class RoundedSection:
 
     joint: JointSection
     mesh: SectionMesh
+    coarse: SectionMesh
+    """The sharp section, for the layers that are not assessed."""
     corners: list[Corner]
     """The sharp corner behind each of `mesh.notches`."""
     kinds: list[str]
@@ -51,7 +55,7 @@ class RoundedSection:
 def round_section(joint: JointSection, radius: float, divisions: int) -> RoundedSection:
     """Give each root a keyhole and each toe a fillet, and mesh the section."""
     outline = opened(joint.outline, _GAP)
-    corners, notches = find_corners(outline), []
+    sharp, corners, notches = outline, find_corners(outline), []
     if not corners:
         raise InputError(
             "This weld is flush and has full penetration, so it has no root or toe to round. Give its --root-face, or "
@@ -69,7 +73,10 @@ def round_section(joint: JointSection, radius: float, divisions: int) -> Rounded
     ends = [np.array([arm.at(arm.reach, side), arm.at(arm.reach, 0)]) for arm in joint.arms for side in (-1, 1)]
     largest = min(arm.thickness for arm in joint.arms) / 3
     outline = replace(outline, interfaces=_interfaces(joint))
-    return RoundedSection(joint, mesh_section(outline, notches, largest, GRADING, single=ends), corners, kinds)
+    mesh = mesh_section(outline, notches, largest, GRADING, single=ends)
+    tips = [(*corner.tip, _COARSE_TIP * largest) for corner in corners]
+    coarse = mesh_section(sharp, [], _COARSE * largest, GRADING, tips, ends)
+    return RoundedSection(joint, mesh, coarse, corners, kinds)
 
 
 def _coarser_behind(outline: Outline, rings: Rings, corner: Corner, every: int) -> tuple[Outline, Rings]:

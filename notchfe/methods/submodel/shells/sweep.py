@@ -9,14 +9,14 @@ from functools import cached_property
 import numpy as np
 
 from notchfe.methods.submodel.curved.path import WeldPath, swept
-from notchfe.methods.submodel.geometry.elements import element_type, to_mesh
+from notchfe.methods.submodel.geometry.elements import NOTCH_SET
 from notchfe.methods.submodel.geometry.sections import Axes
 from notchfe.methods.submodel.shells.cavity import ArmCavity, Wall
+from notchfe.methods.submodel.shells.core import Ties, mesh_of, sweep_core
 from notchfe.methods.submodel.shells.drawing import Arm
 from notchfe.methods.submodel.shells.plates import NODE_PLACES, serendipity
 from notchfe.methods.submodel.shells.section import RoundedSection
-from notchfe.model.labels import Labels
-from notchfe.model.mesh import Block, Mesh
+from notchfe.model.mesh import Mesh
 from notchfe.model.shapes import SHAPES
 from notchfe.numerics.arrays import Bools, Floats, Ints
 from notchfe.numerics.vectors import norm
@@ -45,12 +45,8 @@ class SolidJoint:
     """(2, nodes): those in the first and in the last section. A ring has none."""
     at_far: Bools
     """(arms, nodes): those on the far wall of each plate."""
-    tied: Ints
-    leaders: Ints
-    weights: Floats
-    """(tied, 8), like `leaders`: each of `tied` follows a face of the core."""
-    on_notch: Ints
-    """The elements on the notches."""
+    ties: Ties
+    """The blocks follow the core, and its notched layers follow its coarse ones."""
 
     @cached_property
     def centres(self) -> Floats:
@@ -58,10 +54,12 @@ class SolidJoint:
         return replace(self.mesh, coordinates=np.pad(self.flat, ((0, 0), (0, 1)))).centroids()[:, :2]
 
 
-def sweep(section: RoundedSection, path: WeldPath, stations: Floats, cavities: list[ArmCavity]) -> SolidJoint:
-    """The layers of the core meet at `stations`, in mm along the path."""
+def sweep(
+    section: RoundedSection, path: WeldPath, stations: Floats, notched: Bools, cavities: list[ArmCavity]
+) -> SolidJoint:
+    """The layers of the core meet at `stations`, in mm along the path. The set NOTCH lies in those `notched`."""
     count, arms = len(stations) - 1, section.joint.arms
-    core, ring = to_mesh(section.mesh, "solid", 2, stations.tolist()), path.is_ring((stations[0], stations[-1]))
+    (core, inner_ties), ring = sweep_core(section, stations, notched), path.is_ring((stations[0], stations[-1]))
     flat, level = core.coordinates[:, :2], np.interp(core.coordinates[:, 2], stations, np.arange(count + 1)).round(6)
     bent, numbers = swept(core, path)
     points, same = bent.coordinates[numbers], np.unique(numbers, return_index=True)[1][numbers]
@@ -70,7 +68,7 @@ def sweep(section: RoundedSection, path: WeldPath, stations: Floats, cavities: l
         points += share * _to_end_walls(flat, arms, [each.ends[end] for each in cavities], path.axes_at(stations[-end]))
 
     all_points, all_flat, ends, far = [points], [flat], [level / count], [np.full(len(points), -1)]
-    bricks, ties, sames = [], [], [same]
+    bricks, ties, sames = [], [inner_ties], [same]
     for index, (arm, cavity) in enumerate(zip(arms, cavities, strict=True)):
         face = _end_face(arm, flat, level, count)
         shares = (stations - stations[0]) / np.ptp(stations)
@@ -85,7 +83,7 @@ def sweep(section: RoundedSection, path: WeldPath, stations: Floats, cavities: l
             same[:, :, -1] = same[:, :, 0]
         starts = 2 * np.argwhere(np.ones(np.array(nodes.shape) // 2))
         bricks.append(nodes[tuple(np.moveaxis(starts[:, None] + _BRICK, -1, 0))])
-        ties.append((nodes[0][~single], leaders[~single], weights[~single]))
+        ties.append(Ties(nodes[0][~single], leaders[~single], weights[~single]))
         row, side, column = (each.ravel() for each in np.meshgrid(rows, _SIDES, columns, indexing="ij"))
         across = arm.reach + row * (cavity.depth - arm.reach)
         all_flat.append(np.outer(across, arm.direction) + np.outer(arm.offset + side * arm.thickness / 2, arm.left))
@@ -96,21 +94,14 @@ def sweep(section: RoundedSection, path: WeldPath, stations: Floats, cavities: l
 
     same = np.concatenate(sames)
     tables = [*((each.shape, same[each.connectivity]) for each in core.blocks), ("hex20", same[np.vstack(bricks)])]
-    used = np.unique(np.concatenate([table.ravel() for _, table in tables]))
-    number = np.full(len(same), -1)
-    number[used] = np.arange(len(used))
-    blocks = tuple(Block(shape, number[table], element_type(shape, "solid"), "solid") for shape, table in tables)
-    total = sum(len(table) for _, table in tables)
-    labels = (Labels.of(np.arange(1, each + 1)) for each in (len(used), total))
-    mesh = Mesh(np.vstack(all_points)[used], next(labels), blocks, next(labels))
-    tied, leaders, weights = (np.concatenate(each) for each in zip(*ties, strict=True))
-    real = number[tied] >= 0
-    layers = np.append(np.searchsorted(stations, core.centroids()[:, 2]) - 1, np.full(total - len(core.elements), -1))
+    mesh, number = mesh_of(np.vstack(all_points), tables, core.element_sets[NOTCH_SET])
+    used, joined = number >= 0, Ties.together(ties)
+    layers = np.full(len(mesh.elements), -1)
+    layers[: len(core.elements)] = np.searchsorted(stations, core.centroids()[:, 2]) - 1
     at_end = (np.concatenate(ends)[used] == np.array([[0], [1]])) & (not ring)
     at_far = np.concatenate(far)[used] == np.arange(len(arms))[:, None]
-    joined = number[tied[real]], number[same[leaders[real]]], weights[real]
-    notch = next(iter(core.element_sets.values()))
-    return SolidJoint(mesh, np.vstack(all_flat)[used], layers, at_end, at_far, *joined, notch)
+    joined = replace(joined, leaders=same[joined.leaders]).renumbered(number)
+    return SolidJoint(mesh, np.vstack(all_flat)[used], layers, at_end, at_far, joined)
 
 
 def _to_end_walls(flat: Floats, arms: tuple[Arm, ...], walls: list[Wall], axes: Axes) -> Floats:
