@@ -32,6 +32,8 @@ from notchfe.runtime.notes import Notes
 
 _STRAIGHT = 0.02
 """mm by which a weld may leave a line and still be built straight."""
+_WEDGE = np.radians([0.5, 45.5])
+"""A model of one element along the weld is a sector if the angle between its two ends is in this range."""
 _MOST_LAYERS = 20
 """The whole of a weld is notched if it needs no more."""
 _SHIELDED = 2.0
@@ -57,15 +59,17 @@ def find_curved_weld(source: Source, root: Floats, axis: Floats | None, length: 
     for crease in find_creases(source):
         away, edges = crease.distances(root), norm(crease.edges[:, 1] - crease.edges[:, 0])
         if (away - edges / 4).min() * mm <= SNAP and (axis is None or abs(crease.axis_at(root, 0) @ unit(axis)) > 0.85):
-            points = crease.points if len(crease.edges) > 2 else crease.line
-            path = WeldPath.through(points, root, Axes.along(root, crease.axis_at(root, 0), mm).rows[0], mm)
+            path = WeldPath.through(
+                _course(source, crease), root, Axes.along(root, crease.axis_at(root, 0), mm).rows[0], mm
+            )
             # The user may give a point of the true curve, or one of a facet.
             off_curve = float(norm(path.axes_at(float(np.clip(0, *path.span))).origin - root))
             near.append((min(float(away.min()), off_curve) * mm, crease, path))
     if not near:
         return None
     distance, crease, path = min(near, key=lambda each: each[0])
-    if distance > SNAP or crease.bow(root, length / 2 / mm) * mm <= _STRAIGHT:
+    wedge = len(crease.edges) == 1 and norm(path.rows[0, 2] - path.rows[-1, 2]) > _WEDGE[0]
+    if distance > SNAP or (crease.bow(root, length / 2 / mm) * mm <= _STRAIGHT and not wedge):
         return None
     instance = _instance(source, crease)
 
@@ -89,6 +93,25 @@ def find_curved_weld(source: Source, root: Floats, axis: Floats | None, length: 
     cut = outline_of(source.surface, path.axes_at(station))
     weld = Weld(axes, cut, corner, path.span, tolerance_of(source.surface, mm), tuple(notes.inferred))
     return CurvedWeld(path, crease, weld)
+
+
+def _course(source: Source, crease: Crease) -> Floats:
+    """Points of the true curve. A single facet does not show it, but the two ends of a wedge do."""
+    chords = crease.edges[:, 1] - crease.edges[:, 0]
+    if len(chords) > 2:
+        return crease.points
+    if (norm(np.cross(crease.middles - crease.edges[:, 0], unit(chords))) > 1e-3 * norm(chords)).any():
+        return crease.line
+    if len(chords) == 2:
+        return crease.points
+    surface, along = source.surface, unit(chords[0])
+    around = (surface.normals[(surface.corners == node).any(axis=1)] for node in crease.nodes[0])
+    first, last = (each[(sign * each @ along).argmax()] for each, sign in zip(around, (-1, 1), strict=True))
+    turn = float(np.arccos(np.clip(-first @ last, -1, 1)))
+    if not _WEDGE[0] < turn < _WEDGE[1] or norm(unit(last - first) - along) > 0.02 * turn:
+        return crease.line
+    middle = crease.edges[0].mean(axis=0) - unit(first + last) * norm(chords[0]) / 2 * np.tan(turn / 4)
+    return np.array([crease.edges[0, 0], middle, crease.edges[0, 1]])
 
 
 def embed_curved(
@@ -195,7 +218,10 @@ def _insert(
             "section at the root everywhere, so the range is less sure away from the root.",
         )
     if stations is None:
-        stations = _on_nodes(path.stations(region.ends, step, recipe.layers), curved, recipe, closed=False)
+        # A narrow sector needs no more layers than it has elements.
+        narrow = region.ends == path.span and np.ptp(path.span) < step and len(edges) < 3 and not path.closed
+        layers = recipe.layers or (len(edges) if narrow else None)
+        stations = _on_nodes(path.stations(region.ends, step, layers), curved, recipe, closed=False)
     region = replace(region, ends=(float(stations[0]), float(stations[-1])))
 
     ahead = np.append(region.corner.tip + 0.02 * region.corner.direction, station)

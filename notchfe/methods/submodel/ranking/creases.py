@@ -17,6 +17,8 @@ COARSEST_FACET = 47.0
 """Degrees. A hole of eight elements is still round."""
 _COARSEST_PATH = 62.0
 """Degrees between the edges of one weld. Three elements may take it round the end of a stiffener."""
+_LONE_FACET = 35.0
+"""Degrees. A smaller turn needs no other beside it to be a facet, if the model ends there, as a sector does."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,7 +151,8 @@ def _is_facet(surface: Facets, faces: Ints, nodes: Ints, bend: Floats) -> Bools:
     np.maximum.at(onward, side[smooth], turn[smooth])
     stops[side[(turn < -60) & (np.abs(dot(normals, along[side])) < 0.5)]] = True  # The model ends there.
     shares, ending = onward.reshape(-1, 2) / bend[:, None], stops.reshape(-1, 2)
-    inner = (shares > 0.3).all(axis=1) | ((shares > 0.6) & ending[:, ::-1] & (bend < 35)[:, None]).any(axis=1)
+    at_end = ((shares > 0.6) | ending) & ending[:, ::-1] & (bend < _LONE_FACET)[:, None]
+    inner = (shares > 0.3).all(axis=1) | at_end.any(axis=1)
     touches = (far @ (np.bincount(nodes[inner].ravel(), minlength=size) > 0) > 0).reshape(-1, 2)
     return np.asarray(inner | (touches & (shares > 0.6)).any(axis=1))
 
@@ -171,10 +174,14 @@ def _runs(points: Floats, nodes: Ints) -> list[tuple[Ints, Ints]]:
     def beyond(edge: int, node: int) -> float:
         return links.get((edge, int(nodes[edge].sum()) - node), (0, 0.0))[1]
 
+    def ends_after(edge: int, node: int) -> bool:
+        return len(at_node[int(nodes[edge].sum()) - node]) == 1
+
     joined = {
         (edge, node): other
         for (edge, node), (other, turn) in links.items()
         if turn < max(LEAST_TURN, 2.5 * beyond(edge, node), 2.5 * beyond(other, node))
+        or (turn < _LONE_FACET and ends_after(edge, node) and ends_after(other, node))
     }
     starts = [(edge, node) for edge, ends in enumerate(nodes.tolist()) for node in ends]
     runs, taken = [], set()
