@@ -8,14 +8,10 @@ AXIAL = 0.2 * YIELD * 4 * WIDTH * THICKNESS
 """A fifth of the load that yields the whole section."""
 BOW = WIDTH / 150
 """The flanges start with this much of a bow, and the webs with as much the other way."""
-STRIDE = 1.5
+STRIDE = 2.0
 """The most that the top moves in one increment."""
 LEVELS = (0, 25, 50, 75, 100, 125, 150, 175, 220, 320, 560, 880, HEIGHT)
-CONTROLS = (
-    "*CONTROLS, PARAMETERS=TIME INCREMENTATION\n4, 20, 12, 40, 20, 8, , 8\n0.4, 0.5, 0.75, 0.85, , , 1.5\n"
-    "*CONTROLS, PARAMETERS=FIELD\n0.03, 0.01"
-)
-"""The residual is measured against the mean nodal force, which the many small elements of a notch make small."""
+ACROSS = (-100, -75, -40, 0, 40, 75, 100)
 
 
 def bow(across, z):
@@ -23,15 +19,15 @@ def bow(across, z):
     return BOW * np.cos(np.pi * across / WIDTH) * np.sin(np.pi * min(z / WIDTH, 1)) ** 2
 
 
-def column_deck(sways=(9.0, -9.0)):
-    """The column stands along z and sways along x. Its mesh is finer at the corner x = y = 100.
+def column_deck(sways=(12.0, -12.0, 12.0)):
+    """The column stands along z and sways along x. The set WEBS holds the plates that lie along x.
 
     No rotation is held, since CalculiX converges badly with that. So the whole column is modelled, the edges of its
     plates are pinned at the base, and a stiff band spreads the loads at the top.
     """
     model, half = ShellModel("S8R"), WIDTH / 2
     for name, levels, material in (("", LEVELS[:-1], "STEEL"), ("TOP_", LEVELS[-2:], "BAND")):
-        for side, sign, across in (("NEAR", 1, (-half, -50, 0, 40, 75, half)), ("FAR", -1, (half, 50, 0, -50, -half))):
+        for side, sign, across in (("NEAR", 1, ACROSS), ("FAR", -1, ACROSS[::-1])):
 
             def flange(y, z, sign=sign):
                 return sign * (half - bow(y, z)), y, z
@@ -41,11 +37,12 @@ def column_deck(sways=(9.0, -9.0)):
 
             model.plate(f"{name}{side}_FLANGE", flange, across, levels, THICKNESS, material=material)
             model.plate(f"{name}{side}_WEB", web, across[::-1], levels, THICKNESS, material=material)
+    model.cards.append("*ELSET, ELSET=WEBS\nNEAR_WEB, FAR_WEB, TOP_NEAR_WEB, TOP_FAR_WEB")
     model.node_set("BASE", lambda x, y, z: z == 0)
     model.node_set("TOP", lambda x, y, z: z == HEIGHT and abs(y) == half and abs(x) < half)
     model.node_set("AXIS", lambda x, y, z: z == HEIGHT and x == 0)
     model.cards.append("*MATERIAL, NAME=BAND\n*ELASTIC\n2000000, 0.3")
-    steps = [f"*STEP, NLGEOM\n*STATIC\n1, 1\n{CONTROLS}\n*CLOAD\nAXIS, 3, {-AXIAL / 2:g}\n*END STEP"]
+    steps = [f"*STEP, NLGEOM\n*STATIC\n1, 1\n*CLOAD\nAXIS, 3, {-AXIAL / 2:g}\n*END STEP"]
     output = "*NODE PRINT, NSET=TOP, TOTALS=ONLY\nRF\n*NODE FILE\nU\n*EL FILE\nS, E, PEEQ"
     for sway, travel in zip(sways, np.abs(np.diff([0, *sways])), strict=True):
         static = f"*STATIC\n{STRIDE / 2 / travel:.6g}, 1, 1e-5, {STRIDE / travel:.6g}"

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from joints import YIELD, Joint, job
 from shell_joints import steps, strip
-from solves import cpu_seconds, solved
+from solves import percent, solved
 
 import notchfe
 from notchfe.methods.submodel.geometry.outline import Outline
@@ -35,6 +35,8 @@ class ShellCase:
     path: tuple[float, ...]
     offset: float = 0.0
     """Of the first plate, in thicknesses."""
+    width: float = WIDTH
+    """A wide strip is solid only in its middle, and the ends of that region are joined to its shells."""
 
     @property
     def length(self):
@@ -48,14 +50,17 @@ CASES = {
     "C1": ShellCase("corner", "S8R", 12, 12, 0, 4, 0.3, (12, -12)),
     "C2": ShellCase("corner", "S4", 16, 16, 0, 8, 1.0, (10, -10)),
     "C3": ShellCase("corner", "S6", 4.5, 4.5, 0, 1.5, 0.3, (5, -5), offset=0.5),
+    "W1": ShellCase("corner", "S8R", 16, 16, 0, 8, 1.0, (10, -10), width=1200),
+    "W2": ShellCase("T", "S8R", 16, 16, 5, 0, 1.0, (6, -6), width=1200),
 }
 
 
 def shell_deck(case):
-    """A strip that is one element wide. Its elements are one thickness long, and half that if they are linear."""
+    """Its elements are one thickness long, or half that if they are linear, and up to 50 mm wide."""
     arms = [(90, case.length, case.stem), (0, case.length, case.base, -case.offset)]
     arms += [(180, case.length, case.base, case.offset)] * (case.kind == "T")
-    model = strip(arms, case.shells, WIDTH, size=case.length / (24 if case.shells == "S4" else 12))
+    rows = int(np.ceil(case.width / 50))
+    model = strip(arms, case.shells, case.width, rows, case.length / (24 if case.shells == "S4" else 12))
     clamps = "".join(f"END{n}, 1, 6\n" for n in range(2, len(arms) + 1))
     loads = steps(f"*BOUNDARY\nEND1, 1, 1, {each}" for each in case.path)
     return model.text(f"*BOUNDARY\nSIDES, 3, 5\n{clamps}{loads}", YIELD)
@@ -104,7 +109,7 @@ def shell_life(folder, case, divisions=20):
     deck.write_text(shell_deck(case), encoding="ascii")
     weld = {"leg": case.leg, "root_face": case.face, "radius": case.radius, "divisions": divisions}
     return notchfe.build_submodel(
-        deck, root=(0, 0, WIDTH / 2), attached=(0, 30, 0), output=deck.parent, solve=True, **weld
+        deck, root=(0, 0, case.width / 2), attached=(0, 30, 0), output=deck.parent, solve=True, **weld
     )
 
 
@@ -112,16 +117,15 @@ def shortened(case, excursions):
     return replace(case, path=case.path[:excursions])
 
 
+def main(folder, names):
+    for name in names or CASES:
+        first, due = (whole_life(folder, CASES[name], fineness=each).excursions.range for each in (1, 2))
+        built = shell_life(Path(folder, name), CASES[name])
+        print(f"{name}: reference {due.round(4)}, and its first mesh differs by {percent(first / due)}")
+        print(f"  errors {percent(built.notch.excursions.range / due)} with {built.size_of_job()}")
+        print(f"  along the weld {percent(built.along.range / due.max())}")
+        print(f"  warnings {[each.code for each in built.warnings]}", flush=True)
+
+
 if __name__ == "__main__":
-    for name in sys.argv[2:] or CASES:
-        start = cpu_seconds()
-        built = shell_life(Path(sys.argv[1], name), CASES[name])
-        seconds, due = cpu_seconds() - start, whole_life(sys.argv[1], CASES[name])
-        ours, theirs = built.notch.excursions.range, due.excursions.range
-        print(
-            name,
-            f"{seconds:.0f} s",
-            theirs.round(4),
-            " ".join(f"{each:+.1%}" for each in ours / theirs - 1),
-            flush=True,
-        )
+    main(sys.argv[1], sys.argv[2:])

@@ -39,6 +39,11 @@ def cpu_seconds():
     return sum(os.times()[:4])
 
 
+def percent(ratios):
+    """How far each is from 1."""
+    return " ".join(f"{each - 1:+.1%}" for each in ratios)
+
+
 def solved(folder, text):
     """The .frd of this deck, and the CPU seconds of its solve."""
     deck = Path(folder, hashlib.sha256(text.encode()).hexdigest()[:12], "job.inp")

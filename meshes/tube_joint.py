@@ -1,6 +1,7 @@
 """A tube on a plate with a fillet weld outside, as coarse solids and as its axisymmetric twin. Units are mm and MPa.
 
-The tube stands along y. The plate is clamped at its rim, and the tube's end is pulled.
+The tube stands along y. The plate is clamped at its rim, and the tube's end is pulled. A `fused` weld has full
+penetration, so its root is a corner inside the tube.
 """
 
 from dataclasses import replace
@@ -23,19 +24,23 @@ _PLATE = [(HOLE, 0), (RIM, 0), (RIM, PLATE), TIPS["toe"], TIPS["root"], (INNER, 
 _TUBE = [TIPS["root"], TIPS["toe"], TIPS["upper toe"], (OUTER, TOP), (INNER, TOP), (INNER, PLATE)]
 
 
-def twin(notch, radius, divisions=20):
-    """The axisymmetric joint in quadratic elements, with the `notch` rounded. With no `radius` it is coarse."""
-    loop = [*_PLATE[:3], *_TUBE[1:], TIPS["root"], (HOLE, PLATE)]
+def twin(notch, radius, divisions=20, fused=False, fineness=1):
+    """The axisymmetric joint in quadratic elements, with the `notch` rounded. With no `radius` it is coarse.
+
+    `fineness` divides the sizes away from the notch.
+    """
+    loop = [*_PLATE[:3], *_TUBE[1:], *[TIPS["root"]] * (not fused), (HOLE, PLATE)]
     outline = opened(Outline((np.array(loop, dtype=float),)), 1e-3)
     if radius is None:
         return to_mesh(mesh_section(outline, [], 4.0), "axisymmetric", 2)
     corner = nearest_corner(find_corners(outline), np.array(TIPS[notch]))
     outline, rings = round_corner(outline, corner, "keyhole" if notch == "root" else "fillet", radius, divisions, None)
-    spots = [(*tip, 0.25) for name, tip in TIPS.items() if name != notch]
-    return to_mesh(mesh_section(outline, [rings], 2.0, 0.3, spots), "axisymmetric", 2)
+    tips = TIPS | {"root": (INNER, PLATE)} if fused else TIPS
+    spots = [(*tip, 0.25 / fineness) for name, tip in tips.items() if name != notch]
+    return to_mesh(mesh_section(outline, [rings], 2.0 / fineness, 0.3 / fineness, spots), "axisymmetric", 2)
 
 
-def bricks(kind, sweep=90.0, facet=15.0):
+def bricks(kind, sweep=90.0, facet=15.0, fused=False):
     """Elements of about 5 mm in the section, revolved through `sweep` degrees in steps of `facet`."""
     numbers, quads = {}, []
 
@@ -44,7 +49,9 @@ def bricks(kind, sweep=90.0, facet=15.0):
         u, v = np.meshgrid(np.linspace(0, 1, across + 1), np.linspace(0, 1, up + 1), indexing="ij")
         grid = np.multiply.outer(1 - v, a) + np.multiply.outer(v, d)
         grid += u[..., None] * (np.multiply.outer(1 - v, b - a) + np.multiply.outer(v, c - d))
-        keys = [(x, y, tube and y == PLATE and x < OUTER) for x, y in grid.round(9).reshape(-1, 2).tolist()]
+        keys = [
+            (x, y, tube and not fused and y == PLATE and x < OUTER) for x, y in grid.round(9).reshape(-1, 2).tolist()
+        ]
         n = np.array([numbers.setdefault(key, len(numbers)) for key in keys]).reshape(u.shape)
         quads.extend(np.stack([n[:-1, :-1], n[1:, :-1], n[1:, 1:], n[:-1, 1:]], axis=-1).reshape(-1, 4))
 
@@ -68,7 +75,7 @@ def bricks(kind, sweep=90.0, facet=15.0):
     return _mesh(points, flat.blocks[0].shape, twins[flat.blocks[0].connectivity], kind)
 
 
-def tetrahedra(kind, sweep=90.0, size=8.0):
+def tetrahedra(kind, sweep=90.0, size=8.0, fused=False):
     """A free mesh, whose nodes lie on the true surfaces."""
 
     def draw(occ):
@@ -79,7 +86,7 @@ def tetrahedra(kind, sweep=90.0, size=8.0):
         occ.removeAllDuplicates()
 
     points, cells = _free_mesh(draw, kind, size)
-    on_slit = np.isclose(points[:, 1], PLATE) & (np.hypot(points[:, 0], points[:, 2]) < OUTER - 1e-3)
+    on_slit = np.isclose(points[:, 1], PLATE) & (np.hypot(points[:, 0], points[:, 2]) < OUTER - 1e-3) & (not fused)
     cells = cells + len(points) * (on_slit[cells] & (points[cells, 1].mean(axis=1) > PLATE)[:, None])
     return _mesh(np.vstack([points, points]), "tet10" if "10" in kind else "tet4", cells, kind)
 
@@ -128,7 +135,7 @@ def _mesh(points, shape, cells, kind):
     return Mesh(points[used].round(7), nodes, (Block(shape, numbers.reshape(cells.shape), kind, "solid"),), elements)
 
 
-def deck(mesh, pulls=(0.2, 0.0), sweep=90.0):
+def deck(mesh, pulls=(0.2, 0.0), sweep=90.0, increments=4):
     """The job, with a step for each of the `pulls` in mm. A sector has planes of symmetry."""
     x, y, z = mesh.coordinates.T
     solid = mesh.dimension == 3
@@ -154,7 +161,13 @@ def deck(mesh, pulls=(0.2, 0.0), sweep=90.0):
     lines += ["*MATERIAL, NAME=STEEL", "*ELASTIC", "200000, 0.3", "*PLASTIC", "429, 0", "40429, 20"]
     lines += ["*SOLID SECTION, ELSET=EALL, MATERIAL=STEEL", "*BOUNDARY", *held]
     for pull in pulls:
-        lines += ["*STEP", "*STATIC", "0.25, 1", "*BOUNDARY", f"TOP, 2, 2, {pull:g}"]
+        lines += [
+            "*STEP",
+            "*STATIC",
+            f"{1 / increments:g}, 1, 1e-5, {1 / increments:g}",
+            "*BOUNDARY",
+            f"TOP, 2, 2, {pull:g}",
+        ]
         lines += [PATIENT_CONTROLS] * (not solid)
         lines += ["*NODE FILE", "U", "*EL FILE", "S, E, PEEQ"]
         lines += ["*EL PRINT, ELSET=NOTCH", "S, E, PEEQ"] * ("NOTCH" in mesh.element_sets) + ["*END STEP"]

@@ -1,57 +1,75 @@
-"""A tube on a plate in coarse solids, against its axisymmetric twin solved whole: `python meshes/tube_study.py DIR`.
+"""A tube on a plate in coarse solids, against its axisymmetric twin solved whole.
 
-Numbers after the folder choose the cases. Finished solves in the folder are used again.
+Run `python meshes/tube_study.py FOLDER [NAME ...]`. Finished solves in the folder are used again. The cases A to H
+were fixed before any of them was solved, and take the default options. The others show what a smaller job costs.
 """
 
 import sys
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 import tube_joint
+from solves import percent, solved
 
 import notchfe
-from notchfe.methods.submodel.solver import calculix
-
-CASES = (
-    # Element, degrees of the model, notch, R in mm, R over the element size, further options
-    ("C3D10", 90, "root", 1.0, 20, {"layers": 2}),
-    ("C3D8", 90, "root", 1.0, 20, {"layers": 2}),
-    ("C3D10", 90, "toe", 1.0, 20, {"layers": 2}),
-    ("C3D8I", 45, "root", 0.3, 20, {"layers": 1}),
-    ("C3D8I", 45, "root", 0.3, 20, {"layers": 1, "size": 10}),
-    ("C3D8", 90, "root", 1.0, 5, {"layers": 3}),
-    ("C3D10", 90, "root", 1.0, 5, {"layers": 3}),
-)
 
 
-def twin_ranges(folder, notch, radius, divisions):
-    deck = folder / f"twin-{notch}-{radius:g}-{divisions}.inp"
-    if not deck.with_suffix(".frd").exists():
-        deck.write_text(tube_joint.deck(tube_joint.twin(notch, radius, divisions)))
-        calculix.solve(deck, 2.0)
-    return notchfe.assess_notch(deck.with_suffix(".dat"), set="NOTCH", length_unit="mm").excursions.range
+@dataclass(frozen=True)
+class TubeCase:
+    """`sweep` is the angle of the model in degrees, and `pulls` are in mm."""
+
+    kind: str
+    sweep: float
+    notch: str
+    radius: float
+    pulls: tuple[float, ...] = (0.2, -0.2)
+    fused: bool = False
+    options: dict = field(default_factory=dict)
 
 
-def swept(folder, kind, sweep, notch, radius, divisions, options):
+CASES = {
+    "A": TubeCase("C3D8", 15, "root", 0.3),
+    "B": TubeCase("C3D20R", 15, "root", 0.3),
+    "C": TubeCase("C3D8I", 30, "root", 1.0),
+    "D": TubeCase("C3D10", 60, "root", 1.0),
+    "E": TubeCase("C3D8", 90, "upper toe", 0.3, (0.4, -0.4), fused=True),
+    "F": TubeCase("C3D10", 90, "toe", 1.0, (0.4, -0.4), fused=True),
+    "G": TubeCase("C3D4", 45, "upper toe", 1.0, (0.4, -0.4), fused=True),
+    "H": TubeCase("C3D8I", 360, "upper toe", 1.0, (0.4,), fused=True),
+    "small": TubeCase("C3D8", 15, "root", 0.3, options={"size": 10}),
+    "rough": TubeCase("C3D8", 15, "root", 0.3, options={"divisions": 5}),
+}
+
+
+def twin_life(folder, case, fineness=1):
+    """`fineness` divides the sizes away from the notch, and the increments."""
+    mesh = tube_joint.twin(case.notch, case.radius, 20, case.fused, fineness)
+    frd, _ = solved(folder, tube_joint.deck(mesh, case.pulls, increments=4 * fineness))
+    return notchfe.assess_notch(frd.with_suffix(".dat"), set="NOTCH", length_unit="mm")
+
+
+def swept(folder, case):
     """The solved sub-model of one case."""
-    deck = folder / f"{kind}-{sweep}.inp"
-    mesher = tube_joint.tetrahedra if kind in ("C3D4", "C3D10") else tube_joint.bricks
-    deck.write_text(tube_joint.deck(mesher(kind, sweep), sweep=sweep))
-    r, y = tube_joint.TIPS[notch]
-    root, output = (r * np.cos(0.7), y, r * np.sin(0.7)), folder / f"{deck.stem}-{notch}-{radius:g}-{divisions}"
-    return notchfe.build_submodel(
-        deck, root=root, radius=radius, divisions=divisions, output=output, solve=True, **options
-    )
-
-
-def main(folder, chosen):
+    mesher = tube_joint.tetrahedra if case.kind in ("C3D4", "C3D10") else tube_joint.bricks
+    deck = folder / "tube.inp"
     folder.mkdir(parents=True, exist_ok=True)
-    for case in (CASES[each] for each in chosen or range(len(CASES))):
-        due, built = twin_ranges(folder, *case[2:5]), swept(folder, *case)
-        errors = ", ".join(f"{each:+.1%}" for each in built.notch.excursions.range / due - 1)
-        codes = [each.code for each in built.warnings]
-        print(case, f"{built.job_elements} elements; twin {due.round(4)}; errors {errors}; {codes}", flush=True)
+    deck.write_text(tube_joint.deck(mesher(case.kind, case.sweep, fused=case.fused), case.pulls, case.sweep))
+    (r, y), angle = tube_joint.TIPS[case.notch], np.radians(min(case.sweep / 2, 40))
+    root = r * np.cos(angle), y, r * np.sin(angle)
+    return notchfe.build_submodel(deck, root=root, radius=case.radius, output=folder, solve=True, **case.options)
+
+
+def main(folder, names):
+    for name in names or CASES:
+        first, due = (twin_life(folder, CASES[name], fineness).excursions for fineness in (1, 2))
+        print(f"{name}: twin {due.range.round(4)}, of which plastic {due.plastic.round(4)}")
+        print(f"  its first mesh differs by {percent(first.range / due.range)}", flush=True)
+        built = swept(folder / name, CASES[name])
+        print(f"  errors {percent(built.notch.excursions.range / due.range)} with {built.size_of_job()}")
+        print(f"  along the weld {percent(built.along.range / due.range.max())}")
+        print(f"  warnings {[each.code for each in built.warnings]}", flush=True)
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), [int(each) for each in sys.argv[2:]])
+    main(Path(sys.argv[1]), sys.argv[2:])
