@@ -25,6 +25,6 @@ if "--solve" in sys.argv:
     answer = notchfe.build_submodel(deck, worst=1, solve=True, output=folder, report=folder / "report.html", **weld)
     print(*answer.summary().verdict, f"The report is {folder / 'report.html'}.", sep="\n")
 else:
-    built = notchfe.build_submodel(deck, root=(100, 100, 62.5), output=folder, **weld)
+    built = notchfe.build_submodel(deck, root=(100, 100, 87.5), output=folder, **weld)
     print(f"The job has {built.size_of_job()}. Its section is drawn in {built.joint.picture}.")
     print("Add --solve for the life of the worst weld.")

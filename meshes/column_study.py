@@ -1,6 +1,6 @@
 """The corner weld of the box column in regions of several sizes: `python meshes/column_study.py FOLDER [NAME ...]`.
 
-The cases were fixed before any of them was solved. Finished solves in the folder are used again.
+Finished solves in the folder are used again.
 """
 
 import sys
@@ -10,9 +10,9 @@ from shell_column import column_deck
 
 import notchfe
 
-WELD = {"root": (100, 100, 62.5), "attached": "WEBS", "root_face": 1.5, "bevel": 59}
+WELD = {"root": (100, 100, 87.5), "attached": "WEBS", "root_face": 1.5, "bevel": 59}
 """At the worst place of the ranking."""
-CASES = {"default": {}, "wider": {"size": 60}, "longer": {"length": 300}, "finer": {"layers": 10}}
+CASES = {"default": {}, "wider": {"size": 60}, "shorter": {"length": 220}}
 
 
 def main(folder, names):

@@ -22,8 +22,7 @@ def bow(across, z):
 def column_deck(sways=(12.0, -12.0, 12.0)):
     """The column stands along z and sways along x. The set WEBS holds the plates that lie along x.
 
-    No rotation is held, since CalculiX converges badly with that. So the whole column is modelled, the edges of its
-    plates are pinned at the base, and a stiff band spreads the loads at the top.
+    It is clamped at its base, and a stiff band spreads the loads at its top.
     """
     model, half = ShellModel("S8R"), WIDTH / 2
     for name, levels, material in (("", LEVELS[:-1], "STEEL"), ("TOP_", LEVELS[-2:], "BAND")):
@@ -47,4 +46,4 @@ def column_deck(sways=(12.0, -12.0, 12.0)):
     for sway, travel in zip(sways, np.abs(np.diff([0, *sways])), strict=True):
         static = f"*STATIC\n{STRIDE / 2 / travel:.6g}, 1, 1e-5, {STRIDE / travel:.6g}"
         steps.append(f"*STEP, NLGEOM, INC=1000\n{static}\n*BOUNDARY\nTOP, 1, 1, {sway:g}\n{output}\n*END STEP")
-    return model.text("*BOUNDARY\nBASE, 1, 3\nTOP, 1, 1\n" + "\n".join(steps) + "\n", YIELD)
+    return model.text("*BOUNDARY\nBASE, 1, 6\nTOP, 1, 1\n" + "\n".join(steps) + "\n", YIELD)

@@ -37,6 +37,7 @@ def twin(notch, radius, divisions=20, fused=False, fineness=1):
     outline, rings = round_corner(outline, corner, "keyhole" if notch == "root" else "fillet", radius, divisions, None)
     tips = TIPS | {"root": (INNER, PLATE)} if fused else TIPS
     spots = [(*tip, 0.25 / fineness) for name, tip in tips.items() if name != notch]
+    spots += [(RIM, y, 0.25 / fineness) for y in (0, PLATE)]  # The edges of the clamp are singular too.
     return to_mesh(mesh_section(outline, [rings], 2.0 / fineness, 0.3 / fineness, spots), "axisymmetric", 2)
 
 

@@ -1,6 +1,6 @@
 """A tube on a plate in coarse solids, against its axisymmetric twin solved whole.
 
-Run `python meshes/tube_study.py FOLDER [NAME ...]`. Finished solves in the folder are used again. The cases A to H
+Run `python meshes/tube_study.py FOLDER [NAME ...]`. Finished solves in the folder are used again. The cases A to I
 were fixed before any of them was solved, and take the default options. The others show what a smaller job costs.
 """
 
@@ -37,6 +37,7 @@ CASES = {
     "F": TubeCase("C3D10", 90, "toe", 1.0, (0.4, -0.4), fused=True),
     "G": TubeCase("C3D4", 45, "upper toe", 1.0, (0.4, -0.4), fused=True),
     "H": TubeCase("C3D8I", 360, "upper toe", 1.0, (0.4,), fused=True),
+    "I": TubeCase("C3D8I", 30, "toe", 0.3, (0.6, -0.3), fused=True),
     "small": TubeCase("C3D8", 15, "root", 0.3, options={"size": 10}),
     "rough": TubeCase("C3D8", 15, "root", 0.3, options={"divisions": 5}),
 }

@@ -160,6 +160,9 @@ def _written(model: Source, options: BuildOptions, plan: JobPlan, deck: Path, no
         answer = _solved(answer, model, solve_once(deck, plan.files, plan.end_time, options.ccx, options.jobs, size))
     if answer.notch and model.solid:
         answer = _with_range_along(answer, answer.notch.worst, plan.path or plan.axes)
+    if plan.joint:
+        notices = plan.joint.check_length(answer.along.range if answer.along else None)
+        answer = replace(answer, warnings=(*answer.warnings, *notices))
     return answer
 
 

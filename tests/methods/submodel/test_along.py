@@ -23,3 +23,9 @@ def test_the_worst_place_at_an_open_end(damage, region, warned):
     along = AlongWeld(np.linspace(-5, 5, len(values)), np.zeros((len(values), 3)), values, values)
     found = along.check_ends(np.array([-10.0, 10.0]), np.array(region, dtype=float))
     assert [(each.code, each.unsafe) for each in found] == [("worst-at-end", True)] * warned
+
+
+def test_a_stretch_that_is_strained_evenly_has_no_worst_end():
+    for damage, count in (([1.12, 1, 1.12], 0), ([1.3, 1, 1.3], 1)):
+        along = AlongWeld(np.linspace(-5, 5, 3), np.zeros((3, 3)), np.array(damage), np.array(damage))
+        assert len(along.check_ends(np.array([-10.0, 10.0]), np.array([-900.0, 11.0]))) == count

@@ -36,6 +36,8 @@ LENGTHS = (8.0, 4.0, 2.0, 1.0)
 SIZES = (1.0, 0.7, 0.5, 0.3)
 _GROWTH = 1.8
 """Of the layers, from the root along the weld."""
+_AT_SUPPORT = 1 / 16
+"""In thicknesses: the elements at the edge of a clamp. It is as singular as a toe, and coarse ones stiffen it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,15 +84,32 @@ def fill(
     rounded = np.append(rounded, np.zeros(len(new.nodes) - len(rounded), dtype=bool))
     insert = join(mesh, free, core.removed, new, rounded, radius, snap, skin.keys[seam])
 
-    supported = np.zeros(len(free), dtype=bool)
-    for group in uses.nodes:
-        supported |= covered(group.all(), len(mesh.nodes), free.nodes) & (len(group.all()) < len(mesh.nodes))
+    supported = _supported(free, uses)
     held = np.isin(np.arange(len(new.nodes)), insert.faces.nodes[np.isin(insert.face_parents, free.keys[supported])])
     joined = ~np.isin(skin.keys, insert.faces.keys)
     walls = heights.argmax(axis=0)[against]
     tied = tie_seam(mesh, insert, skin.take(against), walls, skin.take(joined & ~ours), cut, held, radius)
     on_old = cut.find(skin.centres, -skin.normals, 10 * snap, 0.99) >= 0
     return replace(tied, cut=tied.cut | np.isin(np.arange(len(new.nodes)), skin.nodes[against & on_old]))
+
+
+def _supported(free: Skin, uses: Uses) -> Bools:
+    """Which faces are held. What holds all nodes of the model does not count."""
+    count, supported = len(free.points), np.zeros(len(free), dtype=bool)
+    for group in uses.nodes:
+        supported |= covered(group.all(), count, free.nodes) & (len(group.all()) < count)
+    return supported
+
+
+def _support_edges(free: Skin, uses: Uses, region: Region) -> Floats:
+    """The corners of the section at which a support along the weld ends."""
+    from scipy.spatial import KDTree
+
+    faces = free.take(_supported(free, uses) & (np.abs(free.normals @ region.axes.rows[2]) < 0.5))
+    held, corners = region.axes.local(faces.places().reshape(-1, 3)), np.vstack(region.outline.loops)
+    held = held[(held[:, 2] > region.ends[0] - 0.1) & (held[:, 2] < region.ends[1] + 0.1), :2]
+    real = (np.abs(corners[:, None] - region.window) > 5 * region.tolerance).all(axis=(1, 2))  # The box cut the others.
+    return np.asarray(corners[real & (KDTree(held).query(corners)[0] < 0.01 + 5 * region.tolerance)])
 
 
 def _hollow(swept: Mesh, rounded: Bools, radius: float) -> float:
@@ -196,9 +215,8 @@ def solid_insert(
     outline, rings = round_all(region.outline, notches, recipe)
     middle = replace(axes, origin=axes.model(np.array([0, 0, sum(region.ends) / 2])))
     interfaces = interfaces_of(part_of(mesh, core.removed), sections[core.removed], middle, region.tolerance)
-    section = mesh_section(
-        replace(outline, interfaces=interfaces), rings, notches.largest, recipe.grading, notches.spots
-    )
+    spots = [*notches.spots, *((x, y, _AT_SUPPORT * notches.scale) for x, y in _support_edges(free, uses, region))]
+    section = mesh_section(replace(outline, interfaces=interfaces), rings, notches.largest, recipe.grading, spots)
     if stations is None:
         stations = stations_along(region.ends, size * recipe.order / 2, recipe.layers)
     local, rounded = notches.marked(to_mesh(section, "solid", recipe.order, stations.tolist(), recipe.reduced), rings)

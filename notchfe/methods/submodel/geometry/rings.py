@@ -36,16 +36,7 @@ def round_corner(
     A "keyhole" is a hole whose edge lies at the tip (Park 2014, section 3.4.1). A "fillet" touches both faces.
     `rings` is their number, where there is room; without it they reach `RING_DEPTH`.
     """
-    which = int(np.argmin([norm(loop - corner.ends[0]).min() for loop in outline.loops]))
-    loop = outline.loops[which]
-    loop = np.roll(loop, -int(norm(loop - corner.ends[1]).argmin()), axis=0)
-    # The path leaves the corner along one face, and comes back to it along the other.
-    path = np.vstack([loop, loop[:1]])[: (int(norm(loop - corner.ends[0]).argmin()) or len(loop)) + 1]
-    centre, path = (_keyhole if shape == "keyhole" else _fillet)(path, corner, radius)
-    others = outline.loops[:which] + outline.loops[which + 1 :]
-
-    start, end = (float(np.arctan2(*(point - centre)[::-1])) for point in (path[-1], path[0]))
-    sweep = (start - end) % (2 * np.pi)
+    centre, path, others, start, sweep = _cut(outline, corner, shape, radius)
     angles = np.linspace(start, start - sweep, max(int(np.ceil(sweep * divisions - 1e-6)), 4) + 1)
     arc = centre + radius * _heading(angles)
     arc[[0, -1]] = path[[-1, 0]]
@@ -57,6 +48,27 @@ def round_corner(
             grid, rest, seam = laid
             return replace(outline, loops=(np.vstack([rest, seam]), *others)), Rings(centre, radius, grid, arc)
     raise _no_room(shape, radius, "it comes too close to another surface or to the edge of the region")
+
+
+def rough_keyhole(outline: Outline, corner: Corner, radius: float, sides: int) -> Outline:
+    """The outline with a keyhole of a few straight `sides`, and with no rings."""
+    centre, path, others, start, sweep = _cut(outline, corner, "keyhole", radius)
+    arc = centre + radius * _heading(np.linspace(start, start - sweep, sides + 1)[1:-1])
+    return replace(outline, loops=(np.vstack([path, arc]), *others))
+
+
+def _cut(
+    outline: Outline, corner: Corner, shape: str, radius: float
+) -> tuple[Floats, Floats, tuple[Floats, ...], float, float]:
+    """The centre of the notch, the rest of its loop, the other loops, and the start and the sweep of its arc."""
+    which = int(np.argmin([norm(loop - corner.ends[0]).min() for loop in outline.loops]))
+    loop = outline.loops[which]
+    loop = np.roll(loop, -int(norm(loop - corner.ends[1]).argmin()), axis=0)
+    # The path leaves the corner along one face, and comes back to it along the other.
+    path = np.vstack([loop, loop[:1]])[: (int(norm(loop - corner.ends[0]).argmin()) or len(loop)) + 1]
+    centre, path = (_keyhole if shape == "keyhole" else _fillet)(path, corner, radius)
+    start, end = (float(np.arctan2(*(point - centre)[::-1])) for point in (path[-1], path[0]))
+    return centre, path, outline.loops[:which] + outline.loops[which + 1 :], start, (start - end) % (2 * np.pi)
 
 
 def _no_room(shape: str, radius: float, why: str) -> InputError:

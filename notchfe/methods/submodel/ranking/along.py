@@ -14,6 +14,8 @@ from notchfe.runtime.errors import Notice
 
 _RISE = 1.05
 """A smaller rise of the damage from one layer to the next counts as level."""
+_EVEN = 1.2
+"""So does a whole stretch whose damage stays within this factor, which is 6 % in the range."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +49,9 @@ class AlongWeld:
         `notch` and `region` are the distances along the weld of the nodes of the assessed set and of the new mesh.
         Where the region goes on beyond the set, the weld goes on too.
         """
-        slack = 0.02 * np.ptp(region)
+        if len(self.damage) > 2 and self.damage.max() < _EVEN * self.damage.min():
+            return []
+        slack = 0.02 * np.ptp(notch)
         goes_on = region.min() < notch.min() - slack, region.max() > notch.max() + slack
         for open_end, (end, before) in zip(goes_on, ((0, 1), (-1, -2)), strict=True):
             rising = len(self.damage) == 1 or self.damage[end] > _RISE * self.damage[before]

@@ -1,7 +1,7 @@
 """The section of a joint swept along a straight line, in mm. Only the layers that are assessed get the notched mesh.
 
-The others have the sharp section in coarse elements. They cost a tenth as much, and they keep the small elements of the
-notch away from the shells, where the faces of two plates move apart and no solver finds an equilibrium for them.
+The others have the same section in coarse elements. They carry the weld far on at a small cost, and they keep the
+small elements of the notch away from the shells, where CalculiX finds no equilibrium for them.
 """
 
 from dataclasses import dataclass
@@ -60,7 +60,7 @@ def sweep_core(section: RoundedSection, stations: Floats, notched: Bools) -> tup
     for before, bound in enumerate(bounds[1:-1]):
         fine, coarse = (before + 1, before) if notched[bound] else (before, before + 1)
         nodes, leaders, weights = _on_coarse(section, runs[fine], runs[coarse], float(stations[bound]))
-        nodes, leaders, single = nodes + starts[fine], leaders + starts[coarse], weights.max(axis=1) > 1 - 1e-9
+        nodes, leaders, single = nodes + starts[fine], leaders + starts[coarse], np.count_nonzero(weights, axis=1) == 1
         same[nodes[single]] = leaders[single, weights[single].argmax(axis=1)]
         parts.append(Ties(nodes[~single], leaders[~single], weights[~single]))
 
@@ -83,7 +83,7 @@ def _on_coarse(section: RoundedSection, fine: Mesh, coarse: Mesh, z: float) -> t
         inside[block.connectivity] = centres[start : start + len(block.connectivity), None]
     nodes, theirs = (np.flatnonzero(np.abs(each.coordinates[:, 2] - z) < 1e-9) for each in (fine, coarse))
     face, flat = to_mesh(section.coarse, "plane-strain", 2), np.array([1.0, 1.0, 0.0])
-    # The fillet that rounds a toe lies outside the sharp section.
+    # The fillet that rounds a toe lies outside the coarse section.
     sites = locate(face, fine.coordinates[nodes] * flat, inside[nodes] * flat, section.mesh.notches[0].radius)
     assert sites.found.all()
     leaders = theirs[KDTree(coarse.coordinates[theirs] * flat).query(face.coordinates)[1]]

@@ -19,7 +19,7 @@ from notchfe.methods.submodel.shells.joint import BuiltJoint
 from notchfe.methods.submodel.shells.lines import ShellEdges, WeldLine, find_lines
 from notchfe.methods.submodel.shells.loads import find_shell_uses
 from notchfe.methods.submodel.shells.plates import Plates
-from notchfe.methods.submodel.shells.region import ShellRegion, ShellSite, choose_region
+from notchfe.methods.submodel.shells.region import FARTHER, ShellRegion, ShellSite, choose_region
 from notchfe.methods.submodel.shells.section import RoundedSection, round_section
 from notchfe.methods.submodel.shells.sweep import SolidJoint, sweep
 from notchfe.methods.submodel.source import Source, point_of, written
@@ -69,8 +69,7 @@ def embed_joint(
     instance = deck.mesh.elements.instance(int(site.plates.elements[site.line.shells[0, 0]]))
     uses = find_shell_uses(deck, instance)
     region = choose_region(site, uses, options.size, options.length, options.layers)
-    attached = [int(column) for column, arm in zip(site.columns, site.joint.arms, strict=True) if arm.attached]
-    arms_of(site.plates, site.edges, site.line, site.path, attached, region.stretch)  # One section must fit all of it.
+    site.check_section(region.stretch)
     section = round_section(site.joint, options.radius, options.divisions)
     solid = sweep(section, site.path, region.stations, region.assessed, region.cavities)
     solid = replace(solid, mesh=replace(solid.mesh, element_sets=_notch_sets(section, solid)))
@@ -88,7 +87,8 @@ def embed_joint(
     numbering, mesh = cards.numbering, solid.mesh
     files = deck.text.files(target, set_names(deck, [CUT_SET, *mesh.element_sets], notes))
     depths = tuple(each.depth for each in region.cavities)
-    joint = BuiltJoint(section, depths, region.stations, region.assessed, target.with_name("section.png"))
+    picture = target.with_name("section.png")
+    joint = BuiltJoint(section, depths, region.stations, region.assessed, picture, region.cut_short(site))
     files[joint.picture] = section_png(joint)
     labels = (Labels.of(each, 0, (instance,)) for each in (numbering.nodes, numbering.elements))
     mesh = replace(
@@ -188,7 +188,8 @@ def _note_region(site: ShellSite, region: ShellRegion, options: BuildOptions, so
     if options.size is None:
         notes.infer("Size", f"{depth:.3g} mm", "up to five thicknesses beyond the weld, ending on the edges of shells")
     if options.length is None:
-        notes.infer("Length", f"{np.ptp(stations):.4g} mm", "as much of the weld as fits, up to 32 thicknesses")
+        why = f"as much of the weld as fits, up to {FARTHER[0]:g} thicknesses each way"
+        notes.infer("Length", f"{np.ptp(stations):.4g} mm", why)
     first, last = stations[:-1][region.assessed][0], stations[1:][region.assessed][-1]
     if not first - 1e-6 <= 0 <= last + 1e-6 and not region.assessed.all():
         notes.warn(

@@ -4,9 +4,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from notchfe.methods.submodel.shells.section import RoundedSection
 from notchfe.numerics.arrays import Bools, Floats
 from notchfe.numerics.vectors import norm
+from notchfe.runtime.errors import Notice
+
+_DIED_AWAY = 0.5
+"""A share of the largest range."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +27,8 @@ class BuiltJoint:
     assessed: Bools
     """The layers that are in the set NOTCH."""
     picture: Path
+    cut_short: tuple[bool, bool] = (False, False)
+    """The ends of the region beyond which the weld goes on in shells, near enough to matter."""
 
     @property
     def root_face(self) -> float:
@@ -31,6 +39,19 @@ class BuiltJoint:
     def assessed_span(self) -> tuple[float, float]:
         """The stretch of weld that is assessed."""
         return float(self.stations[:-1][self.assessed][0]), float(self.stations[1:][self.assessed][-1])
+
+    def check_length(self, ranges: Floats | None) -> list[Notice]:
+        """Whether shells relieve the weld. They do not if its `ranges`, layer by layer, die away towards them."""
+        strained = [ranges is None or ranges[end] > _DIED_AWAY * ranges.max() for end in (0, -1)]
+        if not (near := np.abs(self.stations[[0, -1]])[np.logical_and(self.cut_short, strained)]).size:
+            return []
+        condition = "If the weld yields there," if ranges is None else "The weld is still strained there, so"
+        message = (
+            f"The solid joint ends {near.min():.3g} mm from the root, and the weld goes on in shells, whose joint is "
+            f"too strong. {condition} the range may be far too low. Leave out --length, or move the loads and "
+            "supports that end the region."
+        )
+        return [Notice("short-joint", message)]
 
     def title(self) -> str:
         """The kind of joint and its plates."""

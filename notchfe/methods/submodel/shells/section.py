@@ -7,7 +7,7 @@ import numpy as np
 from notchfe.methods.submodel.geometry.corners import Corner, find_corners, nearest_corner
 from notchfe.methods.submodel.geometry.meshing import SectionMesh, mesh_section
 from notchfe.methods.submodel.geometry.outline import Outline, opened, simplified
-from notchfe.methods.submodel.geometry.rings import Rings, round_corner
+from notchfe.methods.submodel.geometry.rings import Rings, rough_keyhole, round_corner
 from notchfe.methods.submodel.recipe import QUADRATIC_RINGS
 from notchfe.methods.submodel.shells.drawing import JointSection
 from notchfe.numerics.arrays import Floats, Ints
@@ -21,8 +21,10 @@ FINE_ANGLE = 100.0
 """Degrees each way from the tip of a keyhole. Behind that, next to the slit, the metal is hardly strained."""
 _LONGEST = 0.3
 """In radii: the length of the elements there."""
-_COARSE, _COARSE_TIP = 1.5, 0.4
-"""The elements of the sharp section and those at its corners, over the largest of the notched section."""
+_ROUGH_SIDES = 8
+"""Of a keyhole in the coarse section. A sharp slit opens a fifth less, and so it relieves the notch beside it."""
+_ROUGH_TIP = 0.4
+"""The most that an element at a root or toe of the coarse section may measure, over the largest element."""
 _GAP = 1e-3
 
 
@@ -33,7 +35,7 @@ class RoundedSection:
     joint: JointSection
     mesh: SectionMesh
     coarse: SectionMesh
-    """The sharp section, for the layers that are not assessed."""
+    """For the layers that are not assessed. Its keyholes are rough, and its toes are sharp."""
     corners: list[Corner]
     """The sharp corner behind each of `mesh.notches`."""
     kinds: list[str]
@@ -55,7 +57,7 @@ class RoundedSection:
 def round_section(joint: JointSection, radius: float, divisions: int) -> RoundedSection:
     """Give each root a keyhole and each toe a fillet, and mesh the section."""
     outline = opened(joint.outline, _GAP)
-    sharp, corners, notches = outline, find_corners(outline), []
+    rough, corners, notches = outline, find_corners(outline), []
     if not corners:
         raise InputError(
             "This weld is flush and has full penetration, so it has no root or toe to round. Give its --root-face, or "
@@ -69,13 +71,15 @@ def round_section(joint: JointSection, radius: float, divisions: int) -> Rounded
         outline, rings = round_corner(outline, corner, shape, radius, divisions, count)
         if kind == "root":
             outline, rings = _coarser_behind(outline, rings, corner, max(round(_LONGEST * divisions), 1))
+            rough = rough_keyhole(rough, nearest_corner(find_corners(rough), wanted.tip), radius, _ROUGH_SIDES)
         notches.append(rings)
     ends = [np.array([arm.at(arm.reach, side), arm.at(arm.reach, 0)]) for arm in joint.arms for side in (-1, 1)]
     largest = min(arm.thickness for arm in joint.arms) / 3
     outline = replace(outline, interfaces=_interfaces(joint))
     mesh = mesh_section(outline, notches, largest, GRADING, single=ends)
-    tips = [(*corner.tip, _COARSE_TIP * largest) for corner in corners]
-    coarse = mesh_section(sharp, [], _COARSE * largest, GRADING, tips, ends)
+    sizes = {"toe": _ROUGH_TIP * largest, "root": min(_ROUGH_TIP * largest, 2 * np.pi * radius / _ROUGH_SIDES)}
+    tips = [(corner.tip[0], corner.tip[1], sizes[kind]) for corner, kind in zip(corners, kinds, strict=True)]
+    coarse = mesh_section(replace(rough, interfaces=outline.interfaces), [], largest, GRADING, tips, ends)
     return RoundedSection(joint, mesh, coarse, corners, kinds)
 
 

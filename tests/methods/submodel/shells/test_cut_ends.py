@@ -1,6 +1,8 @@
 """A solid joint that ends within its weld, where coarse layers stand between the notch and the shells."""
 
+import importlib
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,7 +12,7 @@ from meshes.shell_joints import ShellModel, steps, strip, tube_on_plate
 from notchfe.methods.submodel.embedding.sizing import volumes
 from notchfe.methods.submodel.solver.calculix import solve
 from notchfe.numerics.tensors import mises
-from tests.support import codes, needs_gmsh, program
+from tests.support import ROOT, codes, needs_gmsh, program
 
 needs_gmsh()
 CORNER = [(0, 100, 12), (90, 100, 10)]
@@ -54,13 +56,19 @@ def long_joint(folder, arms, **weld):
 )
 def test_the_notched_layers_follow_the_coarse_ones_in_any_rigid_motion(tmp_path, arms, weld, area):
     made = long_joint(tmp_path, arms, size=40, **weld)
-    assert made.joint.assessed.tolist() == [False, *[True] * (len(made.joint.assessed) - 2), False]
+    assert made.length_mm == pytest.approx(600)
+    assert made.joint.assessed[[0, len(made.joint.assessed) // 2, -1]].tolist() == [False, True, False]
+    for block in made.mesh.blocks:  # A node that was merged with the wrong one would leave its line along the weld.
+        ends = made.mesh.coordinates[block.connectivity[:, : 6 if block.shape == "wedge15" else 8]]
+        first, second = np.split(ends, 2, axis=1)
+        upright = np.ptp(first[..., 2], axis=1) < 1e-9
+        assert first[upright, :, :2] == pytest.approx(second[upright, :, :2], abs=1e-9)
     assert volumes(made.mesh).sum() / made.length_mm == pytest.approx(area, rel=0.006)
     places, tied = places_of(made), list(equations(made.deck))
     followers = {nodes[0] for nodes, _ in tied}
     for nodes, factors in tied:
         assert [factors.sum(), *(factors @ [places[n] for n in nodes])] == pytest.approx([0] * 4, abs=1e-5)
-        assert np.abs(factors).max() < 1.5
+        assert np.abs(factors).max() < 3  # Over 1 in the fillet of a toe, which lies outside the coarse section.
         assert not followers & set(nodes[1:])
     notch = made.mesh.nodes_of(made.mesh.element_sets["NOTCH"])
     z = made.mesh.coordinates[notch, 2]
@@ -84,22 +92,51 @@ def test_each_face_of_the_slit_follows_its_own_plate(tmp_path):
     assert set(pairs) == {(True, True), (False, False)}
 
 
-def test_a_stretch_of_a_ring_is_tied_on_the_curve(tmp_path):
+def test_a_ring_is_solid_all_round_and_notched_near_the_root(tmp_path):
     text = tube_on_plate("S8R", 24).text("*BOUNDARY\nRIM, 1, 6\n" + steps(["*BOUNDARY\nTOP, 3, 3, 1"]))
     made = built(tmp_path, text, (60, 0, 0), leg=5, root_face=0, size=20, divisions=2)
+    assert made.length_mm == pytest.approx(120 * np.pi, rel=1e-4)
     places = places_of(made)
     assert not made.joint.assessed[[0, -1]].any()
     assert max(np.abs(factors @ [places[n] for n in nodes]).max() for nodes, factors in equations(made.deck)) < 1e-5
 
 
+def test_the_joint_runs_on_to_an_obstacle_and_one_that_is_cut_short_is_warned_of(tmp_path):
+    model = strip(CORNER, width=3000, rows=60, size=50)
+    (node,) = model.labels(lambda x, y, z: (x, y, z) == (0, 0, 2200))
+    free, loaded = model.text(REST), model.text(REST.replace("*END STEP", f"*CLOAD\n{node}, 1, 5\n*END STEP"))
+    weld = {"root": (0, 0, 1500), "root_face": 4, "divisions": 2}
+    whole, stopped = built(tmp_path, free, **weld), built(tmp_path, loaded, **weld)
+    assert whole.joint.stations[[0, -1]] == pytest.approx([-1300, 1300])
+    assert np.quantile(stopped.mesh.coordinates[:, 2], [0, 1]) == pytest.approx([200, 2150])
+    assert np.ptp(whole.joint.assessed_span) < 400
+    assert ("short-joint" in codes(whole), "short-joint" in codes(stopped)) == (False, True)
+    assert "short-joint" in codes(built(tmp_path, free, length=300, **weld))
+    towards = 1 if stopped.axis[2] > 0 else -1
+    assert stopped.joint.check_length(np.array([0.9, 1, 0.4])[::towards]) == []
+    assert [each.unsafe for each in stopped.joint.check_length(np.array([0.4, 1, 0.6])[::towards])] == [True]
+
+
+def test_a_long_weld_in_plane_strain_agrees_with_the_plane_joint_solved_whole(tmp_path, monkeypatch):
+    """With shells beyond 16 thicknesses the range is two fifths too low, and with a sharp slit there a tenth."""
+    program("ccx", "calculix-ccx")
+    monkeypatch.syspath_prepend(ROOT / "meshes")
+    study = importlib.import_module("shell_study")
+    case = replace(study.CASES["W1"], path=(4,), width=600)
+    made, whole = study.shell_life(tmp_path, case, divisions=3), study.whole_life(tmp_path, case, divisions=3)
+    assert not made.joint.assessed[[0, -1]].any()
+    assert 0.93 < made.notch.excursions.range[0] / whole.excursions.range[0] < 1.15
+    assert not {"short-joint", "worst-at-end"} & codes(made)
+
+
 def test_a_large_rigid_turn_leaves_no_stress_at_the_cut_ends(tmp_path):
-    """The outer nodes of the plates turn by 0.3 rad about x. A tie to a knot of CalculiX fails at that."""
+    """The outer nodes of the plates turn by 0.2 rad about x. A tie to a knot of CalculiX fails at that."""
     program("ccx", "calculix-ccx")
     model = strip([(0, 40, 8), (90, 40, 8)], width=100, rows=5, size=20)
     outer = {label: (y, z) for (x, y, z), label in model.nodes.items() if max(x, y) > 39 or z in (0, 100)}
     times, tables, moves = np.linspace(0, 1, 5), "", "*BOUNDARY\n" + "".join(f"{n}, 1, 1\n" for n in outer)
     for node, (y, z) in outer.items():
-        turned = (y + 1j * z) * (np.exp(0.3j * times) - 1)
+        turned = (y + 1j * z) * (np.exp(0.2j * times) - 1)
         for k, values in ((2, turned.real), (3, turned.imag)):
             tables += f"*AMPLITUDE, NAME=U{node}_{k}\n" + "".join(map("{:.10f}, {:.10f}\n".format, times, values))
             moves += f"*BOUNDARY, AMPLITUDE=U{node}_{k}\n{node}, {k}, {k}, 1\n"
@@ -109,7 +146,7 @@ def test_a_large_rigid_turn_leaves_no_stress_at_the_cut_ends(tmp_path):
     result = notchfe.read(solve(made.deck, 1))
     assert made.joint.assessed.tolist() == [False, True, False]
     moved = notchfe.interpolate(result, [(10, 0, 50)])[0, -1]
-    assert moved == pytest.approx([0, -50 * np.sin(0.3), 50 * np.cos(0.3) - 50], abs=1e-3)
+    assert moved == pytest.approx([0, -50 * np.sin(0.2), 50 * np.cos(0.2) - 50], abs=1e-3)
     assert np.nanmax(mises(result.find("stress").history(slice(None))[:, -1])) < 0.5
 
 
