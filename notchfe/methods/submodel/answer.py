@@ -1,5 +1,6 @@
 """The answers of `notchfe submodel build`."""
 
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -233,7 +234,10 @@ class SubmodelBuild(Assessment):
         return f"{self.job_elements:,} elements, {self.job_nodes:,} nodes and {self.steps} step{'s' * (self.steps > 1)}"
 
     def summary(self) -> Summary:
-        types = " and ".join(f"{len(block.connectivity)} {block.element_type}" for block in self.mesh.blocks)
+        counts: Counter[str] = Counter()
+        for block in self.mesh.blocks:
+            counts[block.element_type] += len(block.connectivity)
+        types = " and ".join(f"{count} {kind}" for kind, count in counts.items())
         along = f", {self.length_mm:.4g} mm along the weld" if self.length_mm else ""
         count = sum(name.startswith(f"{NOTCH_SET}_") for name in self.mesh.element_sets)
         notch = f"{count} notches" if count else f"a {self.shape}"

@@ -88,7 +88,8 @@ def _from_exit(path: Floats, centre: Floats, radius: float) -> Floats | None:
         offset, step = path[index] - centre, path[index + 1] - path[index]
         a, b, c = step @ step, offset @ step, offset @ offset - radius**2
         if b * b > a * c and 1e-9 < (share := (np.sqrt(b * b - a * c) - b) / a) <= 1:
-            return np.vstack([path[index] + share * step, path[index + 1 if share < 1 - 1e-9 else index + 2 :]])
+            sliver = (1 - share) * np.sqrt(a) < 0.01 * radius  # So short an edge would give a flat element.
+            return np.vstack([path[index] + share * step, path[index + 1 + sliver :]])
     return None
 
 

@@ -91,7 +91,7 @@ def draw(kind: str, arms: tuple[Arm, ...], weld: WeldSizes, welded_from: Floats,
             _attach(parts, kind, arms, index, weld, welded_from)
     for face in parts.faces:
         least = radius * (5 if any(face is each for each in parts.slits) else 2.5)
-        if (length := float(norm(face[1] - face[0]))) < least:
+        if (length := float(norm(face[1] - face[0]))) < least - 1e-9:
             raise InputError(
                 f"A root face of {length:.3g} mm has no room for a notch of R = {radius:g} mm. Use --root-face 0, or "
                 f"at least {least:.3g}{', or --radius 0.3' if radius > 0.3 else ''}."

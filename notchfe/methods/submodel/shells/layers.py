@@ -9,7 +9,8 @@ from notchfe.runtime.errors import InputError
 MARGIN = 2.0
 """In thicknesses. This near to an end that is held shut, a notch is not assessed."""
 NOTCHED = 12.0
-"""In thicknesses. Where coarse layers follow, a layer whose middle is farther from the root is one of them."""
+"""In thicknesses. Where coarse layers follow, a layer whose middle is farther from the root is one of them.
+The nearest three are always notched, so that they show which way the strain rises."""
 _LAYER = 8.0
 _END_LAYER = 3.0
 
@@ -32,7 +33,7 @@ def lay_out(
     away = np.abs(middles[:, None] - shut).min(axis=1, initial=np.inf)
     notched = (away > MARGIN * thickness) & (away > 0.51 * np.diff(stations))
     if near != ends:
-        reach = max(NOTCHED * thickness, np.abs(middles[notched]).min(initial=np.inf))
+        reach = max(NOTCHED * thickness, np.sort(np.abs(middles[notched]))[:3].max(initial=0))
         first, last = near if layers else (-reach, reach)
         notched &= (first <= middles) & (middles <= last)
         if path.is_ring(ends):  # Its two ends must have the same section.

@@ -79,6 +79,22 @@ def test_the_notched_layers_follow_the_coarse_ones_in_any_rigid_motion(tmp_path,
     assert np.isin(ends, [*followers, *made.mesh.nodes.numbers[beyond]]).all()
 
 
+def test_keyholes_that_end_at_a_vertex_of_the_slit_leave_no_flat_element(tmp_path):
+    """With a root face of 6 R, they end at its thirds."""
+    made = long_joint(tmp_path, [(0, 100, 4.5), (180, 100, 4.5), (90, 100, 6)], leg=4, radius=1.0, length=80)
+    for mesh in (made.joint.section.mesh, made.joint.section.coarse):
+        for cells in (mesh.points[each] for each in (mesh.quads, mesh.triangles) if len(each)):
+            assert np.linalg.norm(cells - np.roll(cells, 1, axis=1), axis=2).min() > 0.01
+
+
+def test_a_root_at_a_clamp_gets_three_notched_layers(tmp_path):
+    model = strip(CORNER, width=900, rows=18, size=25)
+    model.node_set("FOOT", lambda x, y, z: z == 0)
+    made = built(tmp_path, model.text("*BOUNDARY\nFOOT, 1, 6\n" + steps([""])), (0, 0, 0), root_face=4, divisions=2)
+    assert made.joint.assessed.sum() == 3
+    assert "weld-end-not-assessed" in codes(made)
+
+
 def test_each_face_of_the_slit_follows_its_own_plate(tmp_path):
     """The stem stands on y = 6, and is not fused from x = 1 to 5."""
     made = long_joint(tmp_path, CORNER, root_face=4)
