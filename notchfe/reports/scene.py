@@ -13,6 +13,7 @@ from notchfe.model.mesh import Mesh
 from notchfe.model.shapes import SHAPES
 from notchfe.model.surface import boundary
 from notchfe.numerics.arrays import Bools, Floats, Ints
+from notchfe.numerics.vectors import norm
 from notchfe.reports.colours import NO_VALUE, band_colours, damage_levels
 from notchfe.reports.sections import fill_from_nearest, lone_nodes, section
 
@@ -52,6 +53,10 @@ def scene_of(assessment: Assessment) -> dict[str, Any] | None:
         if (depths < 0).mean() < 0.1:  # At the far end: look from behind.
             axes, depths = axes * [[-1], [1], [-1]], -depths
         behind = depths <= 1e-6 * np.nanmax(np.abs(depths))
+        # The cut keeps whole elements. If the one at the hot spot is long, the view is aimed at its cut end.
+        own = mesh.nodes_of(np.nanargmin(norm(mesh.centroids() - damage.spots[0]), keepdims=True))
+        if (end := float((points[own] @ axes[2]).max())) > cut.reach and not damage.on_nodes:
+            behind, points = depths < end / 2, points - end * axes[2]
         if behind.any() and not behind.all():
             choices = {"Cut at the hot spot": behind} | choices
     surfaces = {title: _surface(damage, chosen, points, values) for title, chosen in choices.items()}

@@ -18,7 +18,7 @@ from notchfe.numerics.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
-class Ties:
+class Followers:
     """Nodes that follow a face of another element."""
 
     nodes: Ints
@@ -27,15 +27,15 @@ class Ties:
     """(nodes, 8), like `leaders`."""
 
     @classmethod
-    def together(cls, parts: "list[Ties]") -> "Ties":
+    def together(cls, parts: "list[Followers]") -> "Followers":
         """All of them in one."""
         parts = [cls(np.zeros(0, np.int64), np.zeros((0, 8), np.int64), np.zeros((0, 8))), *parts]
         return cls(*(np.concatenate([getattr(each, name) for each in parts]) for name in vars(parts[0])))
 
-    def renumbered(self, numbers: Ints) -> "Ties":
+    def renumbered(self, numbers: Ints) -> "Followers":
         """Without the nodes whose new number is -1."""
         kept = numbers[self.nodes] >= 0
-        return Ties(numbers[self.nodes[kept]], numbers[self.leaders[kept]], self.weights[kept])
+        return Followers(numbers[self.nodes[kept]], numbers[self.leaders[kept]], self.weights[kept])
 
 
 def mesh_of(points: Floats, tables: list[tuple[str, Ints]], notch: Ints) -> tuple[Mesh, Ints]:
@@ -48,7 +48,7 @@ def mesh_of(points: Floats, tables: list[tuple[str, Ints]], notch: Ints) -> tupl
     return Mesh(points[used], nodes, blocks, elements, {}, {NOTCH_SET: notch}), number
 
 
-def sweep_core(section: RoundedSection, stations: Floats, notched: Bools) -> tuple[Mesh, Ties]:
+def sweep_core(section: RoundedSection, stations: Floats, notched: Bools) -> tuple[Mesh, Followers]:
     """Layers between `stations` along z. Where a `notched` layer meets a coarse one, its nodes follow that face."""
     bounds = [0, *(1 + np.flatnonzero(np.diff(notched))), len(notched)]
     runs = [
@@ -62,7 +62,7 @@ def sweep_core(section: RoundedSection, stations: Floats, notched: Bools) -> tup
         nodes, leaders, weights = _on_coarse(section, runs[fine], runs[coarse], float(stations[bound]))
         nodes, leaders, single = nodes + starts[fine], leaders + starts[coarse], np.count_nonzero(weights, axis=1) == 1
         same[nodes[single]] = leaders[single, weights[single].argmax(axis=1)]
-        parts.append(Ties(nodes[~single], leaders[~single], weights[~single]))
+        parts.append(Followers(nodes[~single], leaders[~single], weights[~single]))
 
     tables: dict[str, list[tuple[Ints, Bools]]] = {}
     for offset, run in zip(starts, runs, strict=False):
@@ -71,7 +71,7 @@ def sweep_core(section: RoundedSection, stations: Floats, notched: Bools) -> tup
             tables.setdefault(block.shape, []).append((same[offset + block.connectivity], on_notch))
     notch = np.flatnonzero(np.concatenate([marks for each in tables.values() for _, marks in each]))
     mesh, number = mesh_of(points, [(shape, np.vstack([t for t, _ in each])) for shape, each in tables.items()], notch)
-    return mesh, Ties.together(parts).renumbered(number)
+    return mesh, Followers.together(parts).renumbered(number)
 
 
 def _on_coarse(section: RoundedSection, fine: Mesh, coarse: Mesh, z: float) -> tuple[Ints, Ints, Floats]:

@@ -12,7 +12,7 @@ from notchfe.methods.submodel.curved.path import WeldPath, swept
 from notchfe.methods.submodel.geometry.elements import NOTCH_SET
 from notchfe.methods.submodel.geometry.sections import Axes
 from notchfe.methods.submodel.shells.cavity import ArmCavity, Wall
-from notchfe.methods.submodel.shells.core import Ties, mesh_of, sweep_core
+from notchfe.methods.submodel.shells.core import Followers, mesh_of, sweep_core
 from notchfe.methods.submodel.shells.drawing import Arm
 from notchfe.methods.submodel.shells.plates import NODE_PLACES, serendipity
 from notchfe.methods.submodel.shells.section import RoundedSection
@@ -45,7 +45,7 @@ class SolidJoint:
     """(2, nodes): those in the first and in the last section. A ring has none."""
     at_far: Bools
     """(arms, nodes): those on the far wall of each plate."""
-    ties: Ties
+    ties: Followers
     """The blocks follow the core, and its notched layers follow its coarse ones."""
 
     @cached_property
@@ -83,7 +83,7 @@ def sweep(
             same[:, :, -1] = same[:, :, 0]
         starts = 2 * np.argwhere(np.ones(np.array(nodes.shape) // 2))
         bricks.append(nodes[tuple(np.moveaxis(starts[:, None] + _BRICK, -1, 0))])
-        ties.append(Ties(nodes[0][~single], leaders[~single], weights[~single]))
+        ties.append(Followers(nodes[0][~single], leaders[~single], weights[~single]))
         row, side, column = (each.ravel() for each in np.meshgrid(rows, _SIDES, columns, indexing="ij"))
         across = arm.reach + row * (cavity.depth - arm.reach)
         all_flat.append(np.outer(across, arm.direction) + np.outer(arm.offset + side * arm.thickness / 2, arm.left))
@@ -95,7 +95,7 @@ def sweep(
     same = np.concatenate(sames)
     tables = [*((each.shape, same[each.connectivity]) for each in core.blocks), ("hex20", same[np.vstack(bricks)])]
     mesh, number = mesh_of(np.vstack(all_points), tables, core.element_sets[NOTCH_SET])
-    used, joined = number >= 0, Ties.together(ties)
+    used, joined = number >= 0, Followers.together(ties)
     layers = np.full(len(mesh.elements), -1)
     layers[: len(core.elements)] = np.searchsorted(stations, core.centroids()[:, 2]) - 1
     at_end = (np.concatenate(ends)[used] == np.array([[0], [1]])) & (not ring)
