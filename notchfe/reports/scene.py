@@ -49,12 +49,13 @@ def scene_of(assessment: Assessment) -> dict[str, Any] | None:
     everything = np.ones(len(mesh.elements), dtype=bool)
     choices = {"Whole model": everything}
     if mesh.dimension == 3:
-        depths = (mesh.centroids() - damage.spots[0]) @ axes[2]
+        centres = mesh.centroids() - damage.spots[0]
+        depths = centres @ axes[2]
         if (depths < 0).mean() < 0.1:  # At the far end: look from behind.
             axes, depths = axes * [[-1], [1], [-1]], -depths
         behind = depths <= 1e-6 * np.nanmax(np.abs(depths))
         # The cut keeps whole elements. If the one at the hot spot is long, the view is aimed at its cut end.
-        own = mesh.nodes_of(np.nanargmin(norm(mesh.centroids() - damage.spots[0]), keepdims=True))
+        own = mesh.nodes_of(np.nanargmin(norm(centres), keepdims=True))
         if (end := float((points[own] @ axes[2]).max())) > cut.reach and not damage.on_nodes:
             behind, points = depths < end / 2, points - end * axes[2]
         if behind.any() and not behind.all():

@@ -27,11 +27,12 @@ def built(folder, text, root=ROOT, **options):
 
 def equations(deck):
     """Each equation of the first direction, as its nodes and their factors."""
-    lines = iter(deck.read_text().split("*EQUATION\n")[1].split("*")[0].splitlines())
-    for count in map(int, lines):
-        terms = np.array(",".join(next(lines) for _ in range(0, count, 3)).split(","), dtype=float).reshape(-1, 3)
-        if terms[0, 1] == 1:
-            yield terms[:, 0].astype(int), terms[:, 2]
+    for card in deck.read_text().split("*EQUATION\n")[1:]:
+        lines = iter(card.split("*")[0].splitlines())
+        for count in map(int, lines):
+            terms = np.array(",".join(next(lines) for _ in range(0, count, 3)).split(","), float).reshape(-1, 3)
+            if terms[0, 1] == 1:
+                yield terms[:, 0].astype(int), terms[:, 2]
 
 
 @pytest.mark.parametrize(

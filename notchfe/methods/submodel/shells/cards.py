@@ -78,7 +78,7 @@ class JointCards:
         """The weld takes after the plate that ends at it, and each heat-affected zone after its own plate."""
         arms, weld = self.site.joint.arms, self.site.joint.weld
         zones, owners = self.section.zones(self.solid.centres), self.section.owners(self.solid.centres)
-        zones[self.solid.layers < 0] = 0
+        zones[self.solid.core :] = 0
         stems = [index for index, arm in enumerate(arms) if arm.attached]
         nearest = np.argmin([arms[index].distance(self.solid.centres) for index in stems], axis=0)
         names = np.array([arm.material for arm in arms])[np.where(zones == 2, np.array(stems)[nearest], owners)]

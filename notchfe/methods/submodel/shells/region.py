@@ -174,7 +174,7 @@ def _region(
     tangents = None if ring else np.array([path.axes_at(each).rows[2] for each in ends])
     taken = carried(site.deck, uses, plates, cavities, facing, tangents)
     joined = [not ring and any((each.ends[end].kept >= 0).any() for each in cavities) for end in (0, 1)]
-    shut = [ends[end] for end in (0, 1) if not ring and (joined[end] or taken.clamped[end])]
+    shut = [ends[end] for end in (0, 1) if joined[end] or taken.clamped[end]]
 
     if layers is None and not shut and not ring and np.ptp(ends) < 2 * thinnest and not path.curvature(z).any():
         layers = 1 if len(taken.supports) else None  # A slice between two planes of symmetry.

@@ -39,8 +39,8 @@ class SolidJoint:
     mesh: Mesh
     flat: Floats
     """The x and y of each node in the section, in mm."""
-    layers: Ints
-    """The layer of each element of the core, and -1 for the others."""
+    core: int
+    """So many of the elements, from the first, are the core. The others are the blocks."""
     at_end: Bools
     """(2, nodes): those in the first and in the last section. A ring has none."""
     at_far: Bools
@@ -96,12 +96,10 @@ def sweep(
     tables = [*((each.shape, same[each.connectivity]) for each in core.blocks), ("hex20", same[np.vstack(bricks)])]
     mesh, number = mesh_of(np.vstack(all_points), tables, core.element_sets[NOTCH_SET])
     used, joined = number >= 0, Followers.together(ties)
-    layers = np.full(len(mesh.elements), -1)
-    layers[: len(core.elements)] = np.searchsorted(stations, core.centroids()[:, 2]) - 1
     at_end = (np.concatenate(ends)[used] == np.array([[0], [1]])) & (not ring)
     at_far = np.concatenate(far)[used] == np.arange(len(arms))[:, None]
     joined = replace(joined, leaders=same[joined.leaders]).renumbered(number)
-    return SolidJoint(mesh, np.vstack(all_flat)[used], layers, at_end, at_far, joined)
+    return SolidJoint(mesh, np.vstack(all_flat)[used], len(core.elements), at_end, at_far, joined)
 
 
 def _to_end_walls(flat: Floats, arms: tuple[Arm, ...], walls: list[Wall], axes: Axes) -> Floats:

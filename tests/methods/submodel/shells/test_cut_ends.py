@@ -12,6 +12,7 @@ from meshes.shell_joints import ShellModel, steps, strip, tube_on_plate
 from notchfe.methods.submodel.embedding.sizing import volumes
 from notchfe.methods.submodel.solver.calculix import solve
 from notchfe.numerics.tensors import mises
+from tests.methods.submodel.test_curved import equations
 from tests.support import ROOT, codes, needs_gmsh, program
 
 needs_gmsh()
@@ -28,16 +29,6 @@ def built(folder, text, root, **options):
 def places_of(made):
     mesh = notchfe.read(made.deck).mesh
     return dict(zip(mesh.nodes.numbers.tolist(), mesh.coordinates, strict=True))
-
-
-def equations(deck):
-    """Each equation of the first direction, as its nodes and their factors."""
-    for card in deck.read_text().split("*EQUATION\n")[1:]:
-        lines = iter(card.split("*")[0].splitlines())
-        for count in map(int, lines):
-            terms = np.array(",".join(next(lines) for _ in range(0, count, 3)).split(","), float).reshape(-1, 3)
-            if terms[0, 1] == 1:
-                yield terms[:, 0].astype(int), terms[:, 2]
 
 
 def long_joint(folder, arms, **weld):
