@@ -1,7 +1,8 @@
 """Joints in shells, held in plane strain, against the same joints solved whole in plane-strain elements.
 
 Run `python meshes/shell_study.py FOLDER [NAME ...]`. The outlines of the references are written out here, and do not
-come from the code that builds a joint. The cases were fixed before any of them was solved.
+come from the code that builds a joint. Each case was fixed before it was solved, but the coarse layers
+were designed with W1 in view.
 """
 
 import sys
@@ -36,7 +37,7 @@ class ShellCase:
     offset: float = 0.0
     """Of the first plate, in thicknesses."""
     width: float = WIDTH
-    """A wide strip is solid only in its middle, and the ends of that region are joined to its shells."""
+    """A wide strip is notched only in its middle, and has coarse layers from there to its sides."""
 
     @property
     def length(self):

@@ -1,7 +1,8 @@
 """A tube on a plate in coarse solids, against its axisymmetric twin solved whole.
 
-Run `python meshes/tube_study.py FOLDER [NAME ...]`. Finished solves in the folder are used again. The cases A to I
-were fixed before any of them was solved, and take the default options. The others show what a smaller job costs.
+Run `python meshes/tube_study.py FOLDER [NAME ...]`. Finished solves in the folder are used again. The cases A to I take
+the default options. A to H were fixed before any was solved, and I is the blind test of the small elements at a clamp.
+The others show what a smaller job costs.
 """
 
 import sys
